@@ -171,6 +171,30 @@ fn a_gauge_is_asked_and_its_error_frames_are_no_rows() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn flow_control_is_set_on_the_port_and_its_bytes_are_no_data() {
+    use rustix::termios::{ControlModes, InputModes, tcgetattr};
+
+    for (flow, expected) in [
+        ("none", (false, false)),
+        ("rts-cts", (true, false)),
+        ("xon-xoff", (false, true)),
+    ] {
+        let recorder = Recorder::start(&format!("--wire lines --flow {flow}"));
+        let modes = tcgetattr(&recorder.instrument).unwrap();
+        let by_wire = modes.control_modes.contains(ControlModes::CRTSCTS);
+        let by_bytes = (modes.input_modes).contains(InputModes::IXON | InputModes::IXOFF);
+        assert_eq!((by_wire, by_bytes), expected, "{flow}");
+    }
+    let mut recorder = Recorder::start("--wire mitutoyo --flow xon-xoff --samples 2");
+    for reply in ["01A+0000.\x13\x11123\r", "\x1301A-001.2340\x11\r"] {
+        recorder.answer("1\r", reply);
+    }
+    assert_eq!(recorder.finish().status, 0);
+    assert_eq!(recorder.values(), ["ch1", "0.123", "-1.234"]);
+}
+
+#[test]
 fn a_change_of_unit_is_converted_or_refused() {
     let mut recorder = Recorder::start(r"--wire mark10 --option request=?C\r --samples 2");
     for reply in ["5 N\r\n", "1 Nm\r\n", "1 kgF\r\n"] {

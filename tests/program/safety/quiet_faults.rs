@@ -217,6 +217,28 @@ fn a_relay_that_stays_on_and_a_line_that_stops_draining_raise_the_alarm() {
 
 #[test]
 #[cfg(target_os = "linux")]
+fn a_line_that_flow_control_holds_raises_the_alarm_until_the_stop_gets_through() {
+    use rustix::fs::{Mode, OFlags, open};
+    use rustix::termios::{Action, tcflow};
+
+    let rig = RIG.replace("wire = \"lines\"", "wire = \"lines\"\nflow = \"xon-xoff\"");
+    let bench = Bench::with_rig(&rig);
+    let mut terminal = bench.start_running();
+    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
+    let port = open(&bench.simulator.port, flags, Mode::empty()).unwrap();
+    // The system then holds what is written, as it does after a device's XOFF.
+    tcflow(&port, Action::OOff).unwrap();
+    terminal.wait_for("may still be running");
+    eventually("its row", || !bench.events("unconfirmed").is_empty());
+    assert_eq!(bench.events("stop").len(), 1);
+    tcflow(&port, Action::OOn).unwrap();
+    while bench.simulator.next_report() != MOTOR_OFF {}
+    terminal.wait_until("no alarm", |screen| !screen.contains("may still"));
+    bench.assert_stayed_off();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
 fn every_signal_that_would_end_the_process_makes_the_rig_safe_first() {
     for name in [
         "PWR", "VTALRM", "PROF", "IO", "STKFLT", "RTMIN", "RTMAX", "ABRT", "SEGV", "BUS", "SYS",

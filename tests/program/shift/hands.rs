@@ -42,6 +42,21 @@ fn a_scan_is_neither_keys_nor_a_reading() {
 }
 
 #[test]
+fn a_label_with_a_decimal_point_is_told_from_a_gauge_that_types() {
+    let stand = Stand::new(RIG);
+    let mut terminal = stand.start_part("26.0113", &[]);
+    terminal.wait_for("Measure the pin");
+    for scan in ["26.0113", "26.0114", "25.9870"] {
+        terminal
+            .send(&format!("{scan}\r"))
+            .wait_for(&format!("Ignored the scan {scan}"));
+    }
+    terminal.send("20.215\r").wait_for("The guard is shut");
+    let run = runs_of(&stand.lab, "26.0113").remove(0);
+    assert_eq!(rows(&run, "reading", "length")[0].number, Some(20.215));
+}
+
+#[test]
 fn a_repeating_enter_neither_runs_through_the_readings_nor_signs() {
     let repeat = |gap_ms: u64| {
         let lab = Lab::new();

@@ -32,13 +32,17 @@ impl Stand {
     }
 
     fn start(&self, options: &[&str]) -> Terminal {
+        self.start_part("P-1", options)
+    }
+
+    fn start_part(&self, part: &str, options: &[&str]) -> Terminal {
         let run = [
             "run",
             "stand.toml",
             "--operator",
             "operator-1",
             "--part",
-            "P-1",
+            part,
             "--port",
             &self.simulator.port,
         ];

@@ -53,12 +53,13 @@ pub fn hook(stopper: Stopper, keys: Arc<StopKeys>) -> impl Fn(&Input) + Send {
 }
 
 /// Whether letters that came as fast as a scan are a reading all the same, from a gauge that types or from a script.
-pub fn is_a_reading(scan: &Scan, expected: Option<(f64, f64)>) -> bool {
+pub fn is_a_reading(scan: &Scan, expected: Option<(f64, f64)>, part: &str) -> bool {
     let text: String = scan.text.trim().chars().map(in_a_number).collect();
+    let number = crate::table::parse_number(&text).ok();
+    let is_expected =
+        (expected.zip(number)).is_some_and(|((low, high), number)| (low..=high).contains(&number));
     let digits = text.trim_start_matches(['-', '+']);
     if digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        let is_expected = (expected.zip(text.parse::<f64>().ok()))
-            .is_some_and(|((low, high), number)| (low..=high).contains(&number));
         // Any one of these may be chance: quick fingers, a short serial number, or a network that bunches keys.
         let signs = [
             scan.is_in_one_piece,
@@ -67,12 +68,18 @@ pub fn is_a_reading(scan: &Scan, expected: Option<(f64, f64)>) -> bool {
         ];
         return !digits.starts_with('0') && signs.iter().filter(|sign| **sign).count() >= 2;
     }
-    // A short slip is let into the field, where it is refused and can be corrected.
-    let has_point = text.contains(['.', ',']);
-    match crate::table::parse_number(&text) {
-        Ok(_) => has_point,
-        Err(_) => text.chars().count() < SERIAL_DIGITS,
+    match number {
+        Some(_) => text.contains(['.', ',']) && (is_expected || !is_numbered_like(&text, part)),
+        // A short slip is let into the field, where it is refused and can be corrected.
+        None => text.chars().count() < SERIAL_DIGITS,
     }
+}
+
+/// A lab that labels one part `26.0113` has others like it within reach of the reader.
+fn is_numbered_like(code: &str, part: &str) -> bool {
+    let pattern = |text: &str| text.replace(|letter: char| letter.is_ascii_digit(), "0");
+    let of_part = pattern(part.trim());
+    of_part.matches('0').count() >= SERIAL_DIGITS && pattern(code) == of_part
 }
 
 /// Notices an Enter that repeats by itself, at any rate: it goes on coming while the screen asks for none.

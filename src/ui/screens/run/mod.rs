@@ -410,7 +410,7 @@ impl Screen for RunScreen<'_> {
         let is_meant = match &self.view.prompt.request {
             _ if self.dialog.is_some() || scan.text == self.session.part => false,
             Request::Type(typing) | Request::Sense(typing) => {
-                hands::is_a_reading(scan, typing.expected)
+                hands::is_a_reading(scan, typing.expected, &self.session.part)
             }
             Request::Pick {
                 options,
@@ -432,7 +432,7 @@ impl Screen for RunScreen<'_> {
                 scan.text
                     .bytes()
                     .all(|byte| byte.is_ascii_digit() || b".,".contains(&byte))
-                    && hands::is_a_reading(scan, None)
+                    && hands::is_a_reading(scan, None, &self.session.part)
             }
         };
         if is_meant {
