@@ -83,7 +83,7 @@ struct Common {
     /// A simulated operator does the steps; refused on real hardware
     #[arg(long)]
     auto: bool,
-    /// Run the simulation this many times faster than life
+    /// Run the simulation this many times faster than life; above 50 counts as 50
     #[arg(long, value_name = "TIMES", value_parser = speed)]
     speed: Option<f64>,
 }

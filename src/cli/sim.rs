@@ -27,7 +27,7 @@ pub struct Arguments {
     /// Chooses the simulated part and its noise
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// How many times faster than life
+    /// How many times faster than life; above 50 counts as 50
     #[arg(long, value_name = "X", default_value_t = 1.0)]
     speed: f64,
 }

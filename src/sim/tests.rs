@@ -299,3 +299,14 @@ fn a_channel_that_the_model_lacks_is_refused() {
         .unwrap();
     assert!(refusal.contains("no channel 'sag'"), "{refusal}");
 }
+
+#[test]
+fn a_run_is_told_the_speed_that_the_simulator_can_keep() {
+    let rig = crate::rig::load("spring").unwrap();
+    for (asked, kept) in [(0.5, 0.5), (50.0, 50.0), (1000.0, 50.0)] {
+        let serving = Serving::unobserved(1, Vec::new(), Pace::Timed { speed: asked });
+        let (server, _cables) = Server::in_process(&rig, serving).unwrap();
+        let told = server.handle().description.pace;
+        assert_eq!(told, Pace::Timed { speed: kept });
+    }
+}
