@@ -13,6 +13,8 @@ use crate::link::Cable;
 const STEP_S: f64 = 0.02;
 /// The most that one turn simulates, so that commands are heard while a late simulator catches up.
 const LONGEST_TURN_S: f64 = 0.25;
+/// Such turns cover little more than this speed. Beyond it the run's clock would outrun the readings.
+const FASTEST: f64 = 50.0;
 /// A stepped rig answers by itself after this long without a step, so that a last command is acknowledged.
 const UNATTENDED: Duration = Duration::from_millis(50);
 
@@ -56,10 +58,13 @@ pub struct Rack {
 impl Rack {
     pub fn new(
         bench: Bench,
-        description: Description,
+        mut description: Description,
         connectors: Vec<Box<dyn Connector>>,
         report: Box<dyn FnMut(Report) + Send>,
     ) -> io::Result<Self> {
+        if let Pace::Timed { speed } = &mut description.pace {
+            *speed = speed.min(FASTEST);
+        }
         let mut rack = Self {
             bench,
             description,

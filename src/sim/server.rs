@@ -35,7 +35,7 @@ impl Server {
         let description = Description {
             rig: rig.name.clone(),
             seed: serving.seed,
-            pace: serving.pace.feasible(),
+            pace: serving.pace,
             ports: Vec::new(),
         };
         let rack = Rack::new(

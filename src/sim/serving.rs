@@ -15,21 +15,6 @@ pub enum Pace {
     Stepped,
 }
 
-/// A rack's turns cover little more than this. Beyond it the run's clock would outrun the readings.
-const FASTEST: f64 = 50.0;
-
-impl Pace {
-    /// The nearest pace that a simulator can keep.
-    pub(super) fn feasible(self) -> Self {
-        match self {
-            Self::Timed { speed } => Self::Timed {
-                speed: speed.min(FASTEST),
-            },
-            Self::Stepped => self,
-        }
-    }
-}
-
 pub struct Serving {
     pub seed: u64,
     /// Of the model, and of the line.

@@ -87,7 +87,7 @@ pub(super) fn serve_bench(rig: &Rig, bench: Bench, serving: Serving) -> Result<S
     let description = Description {
         rig: rig.name.clone(),
         seed: serving.seed,
-        pace: serving.pace.feasible(),
+        pace: serving.pace,
         ports,
     };
     let rack = Rack::new(
