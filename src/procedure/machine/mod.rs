@@ -6,12 +6,16 @@ mod auto;
 mod back;
 mod begin;
 mod carry;
+mod complete;
 mod dialogue;
+mod entries;
 mod gauges;
 mod live;
 mod messages;
 mod outputs;
+mod preset;
 mod quiz;
+mod recall;
 mod rechecks;
 mod response;
 mod sent;
@@ -21,12 +25,10 @@ mod unattended;
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::plan::Task;
 use super::plan::completed::Completed;
-use super::plan::{Asides, Task};
-use super::{Entry, EntryKind, Outcome, Progress, Prompt, Request, Source};
-use crate::rig::Override;
+use super::{Entry, Outcome, Progress, Prompt, Request};
 use crate::rig::hardware::{Hardware, OutputCommand};
-use crate::rig::step::Action;
 use crate::solver::Trace;
 use answer::Bounds;
 pub use carry::Carried;
@@ -105,7 +107,7 @@ enum Stage {
 /// ```
 ///
 /// Any stage may give way to `Held`, which leads back to `advance`, or to `Ended`. With no task
-/// left the stage is `Finishing`. Each module under this one serves one kind of stage.
+/// left the stage is `Finishing`. Each module under this one serves one kind of stage, or one job that the stages share.
 pub struct Machine {
     progress: Progress,
     connections: Connections,
@@ -160,35 +162,6 @@ impl Machine {
         machine.rechecks = Rechecks::after_break(&machine.progress);
         machine.advance();
         machine
-    }
-
-    /// After a break, brings the zeros and a simulated rig back to where the done steps left them.
-    fn recall_setup(&mut self) {
-        for task in self.progress.tasks().to_vec() {
-            self.recall(&task);
-        }
-    }
-
-    fn recall(&mut self, task: &Task) {
-        if let Some(record) = self.progress.completed(task).cloned() {
-            self.simulate(task);
-            for reading in record
-                .readings
-                .iter()
-                .filter(|_| matches!(task.step.action, Action::Zero(_)))
-            {
-                let channel = reading
-                    .name
-                    .strip_suffix(".zero")
-                    .and_then(|name| self.hardware().channel(name));
-                if let Some((channel, raw)) = channel
-                    .filter(|&channel| self.is_sensed(channel))
-                    .zip(reading.value.number())
-                {
-                    self.zero(channel, raw);
-                }
-            }
-        }
     }
 
     pub fn prompt(&self) -> &Prompt {
@@ -322,54 +295,9 @@ impl Machine {
         self.dialogue.ask(prompt);
     }
 
-    /// The answer that the product or `--set` gives to the question at hand. That of `--set` is given once, so a retake asks the operator.
-    pub fn preset_answer(&mut self) -> Option<Input> {
-        let is_asked = matches!(self.stage, Stage::Asking(_) | Stage::Choosing)
-            && self.prompt().refusal.is_none();
-        let task = self.task.clone().filter(|_| is_asked)?;
-        let given = self
-            .progress
-            .overridden
-            .by_name
-            .get(&task.step.name)
-            .cloned();
-        let answer = match given.filter(|_| self.preset.insert(task.path.clone())) {
-            Some(given) => given,
-            None => {
-                let answer = self.progress.product_answer(&task)?;
-                self.event("not_asked", "the product answers this");
-                answer
-            }
-        };
-        match answer {
-            Override::Typed(text) => Some(Input::Typed(text)),
-            Override::Picked(indexes) => Some(Input::Picked(indexes)),
-            Override::Constant(_) => None,
-        }
-    }
-
     /// Says why an answer was not taken, and leaves the question open.
     pub fn refuse(&mut self, reason: String) {
         self.dialogue.refuse(reason);
-    }
-
-    /// The operator's own words, at any time before the end.
-    pub fn remark(&mut self, text: &str) {
-        if !matches!(self.stage, Stage::Ended) {
-            self.tell(
-                Entry::new(EntryKind::Event, self.path(), Asides::REMARK, text)
-                    .obtained(Source::Typed),
-            );
-        }
-        if matches!(self.stage, Stage::Finishing) {
-            self.advance();
-        }
-    }
-
-    /// Records a row that the form may mention.
-    fn tell(&mut self, entry: Entry) {
-        self.progress.asides.note(&entry);
-        self.effects.push(Effect::Record(vec![entry]));
     }
 
     fn end(&mut self, outcome: Outcome, reason: String) {
@@ -408,90 +336,6 @@ impl Machine {
     fn zero(&mut self, channel: usize, raw: f64) {
         self.gauges.zero(channel, raw);
         self.effects.push(Effect::Zero { channel, raw });
-    }
-
-    fn complete_with(&mut self, readings: Vec<Entry>, trace: Option<Arc<Trace>>) {
-        if let Some(task) = &self.task {
-            self.complete(Completed::of_readings(
-                &self.progress.rig,
-                &task.step,
-                readings,
-                trace,
-            ));
-        }
-    }
-
-    fn complete(&mut self, record: Completed) {
-        let by_hand = self.accept(record);
-        self.advance();
-        self.dialogue.tell_first(by_hand);
-    }
-
-    /// Journals the task at hand as done, and gives what its `then` leaves to the operator's hands.
-    fn accept(&mut self, record: Completed) -> Option<String> {
-        let task = self.task.clone()?;
-        let commands = self.progress.commands(&task, &task.step.common.then);
-        self.command(&commands);
-        let mut entries = record.readings.clone();
-        entries.extend(
-            record
-                .solution
-                .iter()
-                .flat_map(|solution| super::plan::derive::entries(&task.path, solution)),
-        );
-        let title = task.about(&self.progress.title(&task));
-        entries
-            .push(Entry::new(EntryKind::Step, &task.path, &task.step.name, "done").noting(&title));
-        self.journal(&task, entries, &record);
-        self.rechecks.done(&task.path);
-        self.sequel.accepted(&task);
-        let failure = record
-            .solution
-            .as_ref()
-            .and_then(|solution| task.failure_in(solution));
-        let has_to_stop = failure.is_some() && task.step.common.on_fail.is_some();
-        self.failure = self.failure.take().or(failure);
-        self.follows_on = Some(self.progress.next() + 1);
-        self.progress.complete(&task, record);
-        if has_to_stop {
-            self.make_safe()
-        } else {
-            self.outputs.by_hand(&commands)
-        }
-    }
-
-    fn event(&mut self, name: &str, text: &str) {
-        self.effects.push(Effect::Record(vec![Entry::new(
-            EntryKind::Event,
-            self.path(),
-            name,
-            text,
-        )]));
-    }
-
-    /// A reading of the task at hand.
-    fn reading(&self, suffix: &str, value: impl Into<crate::solver::Datum>, sensed: bool) -> Entry {
-        let (name, title) = self
-            .task
-            .as_ref()
-            .map(|task| (task.step.name.as_str(), self.progress.title(task)))
-            .unwrap_or_default();
-        Entry::new(
-            EntryKind::Reading,
-            self.path(),
-            &format!("{name}{suffix}"),
-            value,
-        )
-        .obtained(self.source(sensed))
-        .noting(&title)
-    }
-
-    fn source(&self, sensed: bool) -> Source {
-        match (sensed, self.connections.simulated) {
-            (_, true) if sensed || self.connections.automatic => Source::Simulated,
-            (true, _) => Source::Sensed,
-            (false, _) => Source::Typed,
-        }
     }
 
     fn hardware(&self) -> &Hardware {
