@@ -22,6 +22,10 @@ RATE_HZ: int = 10_000
 WATCH_S: float = 2 if QUICK else 20
 KEYS: int = 10 if QUICK else 300
 ONE_PHASE_TEST: str = """
+import sys
+
+# OpenHTF loads pandas if it finds it, and it is here only for another benchmark.
+sys.modules["pandas"] = None
 import openhtf
 
 def phase(test):
