@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::Rig;
 use super::step::{Action, Choose, Common, Item, OnFail, Once, Step};
-use super::{Condition, Given};
+use super::{Condition, Given, sole_reference};
+use crate::numeric::Formula;
 
 /// The answer to `on_fail = "ask"` that ends the run.
 pub const END_THE_RUN: &str = "end";
@@ -101,6 +102,24 @@ impl Rig {
     pub fn asks_product(&self, step: &Step) -> bool {
         self.has_products && step.name == PRODUCT
     }
+
+    /// Whether a step outside the repeat works with this figure's values, and not only with statistics of them.
+    pub fn takes_as_list(&self, repeat: &Step, figure: &str) -> bool {
+        let takes_it = |given: &Given| match given {
+            Given::Text(text) => {
+                sole_reference(text) == Some(figure)
+                    || Formula::parse(text).is_ok_and(|it| it.names().any(|name| name == figure))
+            }
+            _ => false,
+        };
+        let inside = repeat.inside();
+        let is_outside = |step: &&Step| inside.iter().all(|own| own.offset != step.offset);
+        let steps = self.every_step().into_iter().filter(is_outside);
+        let mut operands = steps
+            .filter(|step| step.action.is_derived())
+            .flat_map(Step::operands);
+        operands.any(|operand| operand.given.items().iter().any(takes_it))
+    }
 }
 
 impl Step {
@@ -145,6 +164,15 @@ impl Step {
             | Action::Calibrate(_)
             | Action::Repeat(_)
             | Action::Cycles => false,
+        }
+    }
+
+    /// Whether a replay takes the results of a step inside this one from the file of figures.
+    pub fn files_results_of(&self, step: &Step) -> bool {
+        match step.action {
+            Action::Compute(_) => self.samples_used_by(step).is_some(),
+            Action::Solve(_) => true,
+            _ => false,
         }
     }
 

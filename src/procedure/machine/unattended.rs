@@ -18,8 +18,8 @@ pub(super) struct Unattended {
     held_back: Vec<Effect>,
     /// Some of that cycle is in the protocol already, so the rest must follow.
     is_cycle_kept: bool,
-    /// The block whose file of figures is open.
-    filing: Option<String>,
+    /// The block whose file of figures is open, and how many columns that has.
+    filing: Option<(String, usize)>,
 }
 
 fn block_of(task: &Task) -> Option<Block> {
@@ -136,16 +136,19 @@ impl Machine {
             self.forget_responses_within(&cycle.path);
         }
         self.progress.complete(task, Completed::default());
-        if self.unattended.filing.as_ref() != Some(&end.block) {
-            let columns = self.progress.figure_columns(&end.block);
+        let Some(cycles) = self.progress.cycles_of(&end.block) else {
+            return true;
+        };
+        let row = cycles.row();
+        let filing = Some((end.block.clone(), row.len()));
+        if self.unattended.filing != filing {
             self.effects.push(Effect::File(Filing::OpenFigures {
                 block: end.block.clone(),
-                columns,
+                columns: cycles.columns(),
             }));
         }
-        self.effects
-            .push(Effect::File(Filing::Figures(end.figures)));
-        self.unattended.filing = (!end.is_last).then_some(end.block);
+        self.effects.push(Effect::File(Filing::Figures(row)));
+        self.unattended.filing = filing.filter(|_| !end.is_last);
         true
     }
 }

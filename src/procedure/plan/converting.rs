@@ -12,7 +12,7 @@ impl Scope<'_> {
         let Some(Given::Text(text)) = given.items().first() else {
             return String::new();
         };
-        let fact = sole_reference(text).and_then(|name| self.find(name));
+        let fact = sole_reference(text).and_then(|name| self.under(None).find(name));
         fact.map(|fact| fact.unit).unwrap_or_default()
     }
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::series::Series;
+use super::series::{Filed, Series};
 use crate::rig::hardware::OutputCommand;
 use crate::rig::step::{Action, Step};
 use crate::rig::{Rig, references};
-use crate::solver::{Check, NoteKind, Plot, Quantity, Solution, Table, Verdict};
+use crate::solver::{Check, Column, NoteKind, Plot, Quantity, Solution, Table, Verdict};
 
 /// The file of figures then still opens in a spreadsheet.
 pub const MOST_CYCLES: usize = 1_000_000;
@@ -65,11 +65,10 @@ fn margin(check: &Check) -> f64 {
 impl Cycles {
     /// The figures are the values that steps inside have as their own, and whatever else of theirs the rig uses.
     pub fn new(rig: &Rig, repeat: &Step) -> Self {
-        let used = references(&rig.text);
+        let (used, inside) = (references(&rig.text), repeat.inside());
         let mut names = vec![repeat.name.as_str()];
-        for step in repeat
-            .inside()
-            .into_iter()
+        for step in inside
+            .iter()
             .filter(|step| !matches!(step.action, Action::Trace(_)))
         {
             let has_own = matches!(
@@ -88,7 +87,16 @@ impl Cycles {
                 names.extend((!names.contains(&name)).then_some(name));
             }
         }
-        let figures = names.into_iter().map(|name| Arc::new(Series::named(name)));
+        let series = |name: &str| {
+            let mut series = Series::named(name);
+            let gives_it = |step: &&&Step| name.split('.').next() == Some(&step.name);
+            let is_filed =
+                (inside.iter().filter(gives_it)).any(|step| repeat.files_results_of(step));
+            series.filed = is_filed.then(Filed::default);
+            series.followed.is_listed = rig.takes_as_list(repeat, name);
+            Arc::new(series)
+        };
+        let figures = names.into_iter().map(series);
         Self {
             figures: figures.collect(),
             ..Self::default()
@@ -106,14 +114,13 @@ impl Cycles {
             matches!(step.action, Action::Judge(_)) || check.verdict() != Verdict::Pass
         };
         for check in solution.checks.iter().filter(counts) {
-            let mut known = self.telling.iter_mut();
-            match known.find(|(offset, _, known)| {
-                *offset == step.offset && known.quantity.key == check.quantity.key
-            }) {
+            match self.place_of(step, check).map(|at| &mut self.telling[at]) {
                 None => self.telling.push((step.offset, cycle, check.clone())),
                 Some((_, at, known)) => {
-                    let is_nearer =
-                        known.verdict() == Verdict::Pass && margin(check) < margin(known);
+                    let is_nearer = matches!(step.action, Action::Judge(_))
+                        && check.verdict() == known.verdict()
+                        && check.verdict() < Verdict::Fail
+                        && margin(check) < margin(known);
                     if check.verdict() > known.verdict() || is_nearer {
                         (*at, *known) = (cycle, check.clone());
                     }
@@ -122,11 +129,48 @@ impl Cycles {
         }
     }
 
+    /// Whether a check of the cycle at hand is a fault, and worse than in any cycle before.
+    pub fn has_new_fault(&self, step: &Step, solution: &Solution) -> bool {
+        let so_far = |check: &Check| {
+            let known = self.place_of(step, check).map(|at| &self.telling[at].2);
+            known.map_or(Verdict::Pass, Check::verdict)
+        };
+        (solution.checks.iter()).any(|check| check.verdict() > so_far(check))
+    }
+
+    fn place_of(&self, step: &Step, check: &Check) -> Option<usize> {
+        self.telling.iter().position(|(offset, _, known)| {
+            *offset == step.offset && known.quantity.key == check.quantity.key
+        })
+    }
+
+    /// Of the file of figures: the figures, and then the trials of those that are filed.
+    pub fn columns(&self) -> Vec<Column> {
+        let figures = self.figures.iter();
+        let trials = figures.clone().flat_map(|series| {
+            (series.filed.iter()).flat_map(|filed| filed.columns(&series.name, &series.unit))
+        });
+        figures
+            .map(|series| Column::new(&series.name, &series.unit, Vec::new()))
+            .chain(trials)
+            .collect()
+    }
+
+    /// The latest cycle's row in that file.
+    pub fn row(&self) -> Vec<f64> {
+        let figures = self.figures.iter();
+        let filed = figures.clone().filter_map(|series| series.filed.as_ref());
+        figures
+            .filter_map(|series| series.at(self.count))
+            .chain(filed.flat_map(Filed::cells))
+            .collect()
+    }
+
     pub fn measured(&self) -> impl Iterator<Item = &Arc<Series>> {
         self.figures
             .iter()
             .skip(1)
-            .filter(|series| series.summary.count > 0)
+            .filter(|series| series.summary().count > 0)
     }
 
     pub fn solution(&self) -> Solution {
@@ -145,7 +189,7 @@ impl Cycles {
             );
         }
         let sides = self.measured().map(|series| {
-            let (all, decimals) = (series.summary, series.decimals.unwrap_or(3));
+            let (all, decimals) = (series.summary(), series.decimals.unwrap_or(3));
             let figures = [
                 ("first", "First", all.first),
                 ("last", "Last", all.last),

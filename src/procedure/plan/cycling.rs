@@ -7,15 +7,16 @@ use super::cycles::{Cycles, MOST_FAILED_CYCLES, is_chosen};
 use super::facts::Fact;
 use super::planner::ends_run;
 use super::series::Series;
+use super::trial::{Lineage, Trial, Tried};
 use super::{Progress, Task};
 use crate::rig::step::{Action, Step};
-use crate::solver::{Column, Solution, Value, Verdict};
+use crate::solver::{Solution, Value, Verdict};
 
 /// What the last task of a cycle finds.
 pub struct CycleEnd {
     pub block: String,
     /// The cycle's number, and then its other figures.
-    pub figures: Vec<f64>,
+    figures: Vec<Fact>,
     /// Its figures do not say all that the verdict or a replay needs.
     pub must_be_kept: bool,
     pub is_chosen: bool,
@@ -24,10 +25,22 @@ pub struct CycleEnd {
     ends_run: bool,
 }
 
+/// Whether a row of the file as it is would not tell a replay all of this value.
+fn is_news(series: &Series, fact: &Fact) -> bool {
+    let lacks_columns = (series.filed.as_ref())
+        .is_some_and(|filed| !(fact.lineage.tried().iter()).all(|it| filed.has_columns_for(it)));
+    match fact.value {
+        Some(Value::Number(_)) => series.summary().count == 0 || lacks_columns,
+        Some(Value::Text(_) | Value::List(_)) => true,
+        _ => false,
+    }
+}
+
 impl Progress {
-    fn repeat_of(&self, end: &Task) -> Option<&Step> {
+    fn repeat_around(&self, task: &Task) -> Option<&Step> {
+        let offset = task.cycle()?.step_offset;
         let mut steps = self.rig.every_step().into_iter();
-        steps.find(|step| step.offset == end.step.offset)
+        steps.find(|step| step.offset == offset)
     }
 
     fn tasks_of_cycle(&self, end: &Task) -> impl Iterator<Item = (&Task, &Completed)> {
@@ -49,22 +62,25 @@ impl Progress {
             .position
             .last()
             .filter(|_| matches!(end.step.action, Action::Cycles))?;
-        let ((block, most), repeat, scope) =
-            (pass.cycles.as_ref()?, self.repeat_of(end)?, self.scope(end));
+        let ((block, most), repeat, scope) = (
+            pass.cycles.as_ref()?,
+            self.repeat_around(end)?,
+            self.scope(end),
+        );
         let cycles = self.cycles_of(block)?;
-        let values: Vec<Option<Value>> = cycles
-            .figures
-            .iter()
-            .map(|series| scope.find(&series.name)?.value)
-            .collect();
-        let is_news = |(series, value): (&Arc<Series>, &Option<Value>)| match (series, value) {
-            (series, Some(Value::Number(_))) => series.summary.count == 0,
-            (_, value) => matches!(value, Some(Value::Text(_))),
+        let facts = Vec::from_iter(
+            (cycles.figures.iter()).map(|series| scope.find(&series.name).unwrap_or_default()),
+        );
+        let solutions = || {
+            let tasks = self.tasks_of_cycle(end);
+            tasks.filter_map(|(task, completed)| Some((&task.step, completed.solution.as_ref()?)))
         };
-        let verdicts = self
-            .tasks_of_cycle(end)
-            .filter_map(|(_, completed)| completed.solution.as_ref()?.verdict());
-        let has_failed = verdicts.max().is_some_and(|worst| worst != Verdict::Pass);
+        // An undecided cycle settles nothing, so the test goes on however many there are.
+        let has_failed = solutions()
+            .filter_map(|(_, solution)| solution.verdict())
+            .any(|verdict| !matches!(verdict, Verdict::Pass | Verdict::Undecided));
+        let has_news = (cycles.figures.iter().zip(&facts)).any(|(all, fact)| is_news(all, fact))
+            || solutions().any(|(step, solution)| cycles.has_new_fault(step, solution));
         let ends_run = self
             .tasks_of_cycle(end)
             .any(|(task, completed)| ends_run(&task.step, completed));
@@ -82,12 +98,9 @@ impl Progress {
         let is_last = pass.index + 1 >= *most || has_held || ends_run || has_failed_enough;
         Some(CycleEnd {
             block: block.clone(),
-            must_be_kept: has_failed || is_last || cycles.figures.iter().zip(&values).any(is_news),
+            must_be_kept: has_failed || is_last || has_news,
             is_chosen: is_chosen(repeat, pass.index + 1, *most),
-            figures: values
-                .iter()
-                .map(|value| value.as_ref().and_then(Value::number).unwrap_or(f64::NAN))
-                .collect(),
+            figures: facts,
             is_last,
             has_failed,
             ends_run,
@@ -110,7 +123,7 @@ impl Progress {
             for (name, fact) in &completed.facts {
                 let mut figures = cycles.figures.iter_mut();
                 if let Some(series) =
-                    figures.find(|series| series.name == *name && series.summary.count == 0)
+                    figures.find(|series| series.name == *name && series.summary().count == 0)
                 {
                     let series = Arc::make_mut(series);
                     let result = name
@@ -122,10 +135,28 @@ impl Progress {
                 }
             }
         }
-        for (series, value) in cycles.figures.iter_mut().zip(&found.figures) {
-            Arc::make_mut(series).push(*value);
+        for (series, fact) in cycles.figures.iter_mut().zip(&found.figures) {
+            let series = Arc::make_mut(series);
+            let value = fact.value.as_ref().and_then(Value::number);
+            let read = |trial: &Trial| {
+                let fact = self.scope(end).under(Some(trial)).find(&series.name)?;
+                fact.value?.number()
+            };
+            let tried = match (value, &fact.lineage) {
+                (Some(_), Lineage::WorkedOut(all)) => all.to_vec(),
+                (Some(_), _) if self.errors.are_declared => Trial::all_of(&self.errors, read),
+                _ => Vec::new(),
+            };
+            let (own, value) = (
+                value.map(|_| fact.lineage.tried()),
+                value.unwrap_or(f64::NAN),
+            );
+            if let Some(filed) = &mut series.filed {
+                filed.take_in(value, own.unwrap_or_default());
+            }
+            series.push(&found.block, value, &tried);
         }
-        let repeat = self.repeat_of(end).filter(|_| found.is_last);
+        let repeat = self.repeat_around(end).filter(|_| found.is_last);
         let unknown = repeat
             .iter()
             .flat_map(|repeat| &repeat.until)
@@ -150,48 +181,42 @@ impl Progress {
         cycles
     }
 
-    /// The columns of a block's file of figures.
-    pub fn figure_columns(&self, block: &str) -> Vec<Column> {
-        let figures = self
-            .cycles_of(block)
-            .into_iter()
-            .flat_map(|cycles| &cycles.figures);
-        figures
-            .map(|series| Column::new(&series.name, &series.unit, Vec::new()))
-            .collect()
+    /// A result's trials as a replay will have them, if they are to be filed.
+    pub(super) fn as_filed(&self, task: &Task, name: &str, nominal: f64, tried: Tried) -> Tried {
+        let cycles = task.block_of_cycles().and_then(|it| self.cycles_of(it));
+        let mut figures = cycles.iter().flat_map(|cycles| &cycles.figures);
+        let series = figures.find(|series| series.name == name && task.cycle().is_some());
+        match series.and_then(|series| series.filed.as_ref()) {
+            Some(filed) => filed.as_filed(name, nominal, tried),
+            None => tried,
+        }
     }
 
-    /// What a step of a cycle that was not kept gave, as far as its figures tell.
-    pub fn completed_by(&self, task: &Task, block: &str, figures: &[f64]) -> Completed {
-        let repeat = self.rig.every_step().into_iter().find(|step| {
-            task.cycle()
-                .is_some_and(|pass| pass.step_offset == step.offset)
-        });
-        let needs_samples =
-            repeat.is_some_and(|repeat| repeat.samples_used_by(&task.step).is_some());
-        if matches!(task.step.action, Action::Compute(_) | Action::Judge(_)) && !needs_samples {
+    /// What a step of a cycle that was not kept gave, as far as its row in the file tells.
+    pub fn completed_by(&self, task: &Task, block: &str, row: &[f64]) -> Completed {
+        let is_filed = (self.repeat_around(task)).is_some_and(|it| it.files_results_of(&task.step));
+        if task.step.action.is_derived() && !is_filed && !task.step.is_follow_up {
             return self.work_out(task);
         }
-        let series = self
-            .cycles_of(block)
-            .into_iter()
-            .flat_map(|cycles| &cycles.figures);
-        let own = series.zip(figures).filter(|(series, value)| {
-            !value.is_nan() && series.name.split('.').next() == Some(&task.step.name)
-        });
-        let facts = own.map(|(series, value)| {
-            (
-                series.name.clone(),
-                Fact {
-                    decimals: series.decimals,
-                    unit: series.unit.clone(),
-                    ..Fact::of(*value)
+        let figures = self.cycles_of(block).map_or(&[][..], |it| &it.figures);
+        let mut trials = row.iter().copied().skip(figures.len());
+        let mut completed = Completed::default();
+        for (series, value) in figures.iter().zip(row) {
+            let tried = series.filed.as_ref().map(|filed| filed.read(&mut trials));
+            if value.is_nan() || series.name.split('.').next() != Some(&task.step.name) {
+                continue;
+            }
+            let fact = Fact {
+                decimals: series.decimals,
+                unit: series.unit.clone(),
+                lineage: match tried.filter(|_| is_filed) {
+                    Some(tried) => Lineage::WorkedOut(tried.into()),
+                    None => Lineage::Read(task.step.offset),
                 },
-            )
-        });
-        Completed {
-            facts: facts.collect(),
-            ..Completed::default()
+                ..Fact::of(*value)
+            };
+            completed.facts.push((series.name.clone(), fact));
         }
+        completed
     }
 }

@@ -14,9 +14,6 @@ pub const CARRIED_PREFIX: &str = "uncertainty.";
 /// After that and a number: the scale's error in per cent, the offset's that goes with it, the rest of the offset's, and the freedom.
 pub const CARRIED_FIELDS: [&str; 4] = ["scale_percent", "offset_with_scale", "offset_alone", "dof"];
 
-/// The label of the unstated cause that stands for whatever unattended cycles gave.
-pub const CYCLES: &str = "Unattended cycles";
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Basis {
     Declared,
@@ -27,12 +24,14 @@ pub enum Basis {
 }
 
 /// One source of error, independent of every other.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Cause {
     pub id: String,
     pub label: String,
     pub dof: f64,
     pub basis: Basis,
+    /// The cycle at hand has it of its own, and the next cycle has another like it.
+    pub is_of_one_cycle: bool,
 }
 
 impl Cause {
@@ -43,6 +42,22 @@ impl Cause {
             label,
             dof,
             basis,
+            is_of_one_cycle: false,
+        })
+    }
+
+    /// One like it and independent of it.
+    pub fn apart_for(&self, which: impl std::fmt::Display) -> Arc<Self> {
+        let id = format!("{} of {which}", self.id);
+        Self::new(id, &self.label, self.dof, self.basis)
+    }
+
+    pub fn in_one_cycle(&self) -> Arc<Self> {
+        Arc::new(Self {
+            id: format!("{} in a cycle", self.id),
+            label: self.label.clone(),
+            is_of_one_cycle: true,
+            ..*self
         })
     }
 
@@ -112,15 +127,8 @@ impl Error {
 
     /// For an error that each reading has of its own: those of one step or name, which count from 0 among themselves.
     pub fn apart_for(&self, which: impl std::fmt::Display) -> Self {
-        let Cause {
-            id,
-            label,
-            dof,
-            basis,
-        } = &*self.cause;
-        let cause = Cause::new(format!("{id} of {which}"), label, *dof, *basis);
         Self {
-            cause,
+            cause: self.cause.apart_for(which),
             ..self.clone()
         }
     }

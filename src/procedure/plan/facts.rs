@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::series::Series;
-use super::trial::{Lineage, Trial};
+use super::series::{Series, Tally};
+use super::trial::{Lineage, Trial, Turn};
 use crate::numeric::{Formula, Summary};
 use crate::rig::{Given, Piece, literal, pieces, sole_reference};
 use crate::solver::{Revision, Value};
@@ -62,7 +62,7 @@ pub struct Facts {
     /// Of the rules by which steps read them.
     pub revision: Revision,
     /// What each name has been in the earlier cycles of the repeat that is running.
-    pub earlier_cycles: HashMap<String, Summary>,
+    pub earlier_cycles: HashMap<String, Arc<Tally>>,
 }
 
 fn place_among(known: &[(Position, Fact)], position: &[Pass]) -> Result<usize, usize> {
@@ -120,17 +120,19 @@ impl<'a> Scope<'a> {
         Self { trial, ..self }
     }
 
-    /// How many values this name has from the passes before this one.
-    pub fn ordinal(&self, name: &str) -> usize {
+    /// The turn of a value that this name is given from here.
+    pub fn turn(&self, name: &str) -> Turn<'a> {
+        if let Some(cycle) = self.position.iter().find(|pass| pass.cycles.is_some()) {
+            return Turn::OfCycle(&cycle.path);
+        }
         let known = self.facts.by_name.get(name).map_or(&[][..], Vec::as_slice);
-        place_among(known, self.position).unwrap_or_else(|at| at)
+        Turn::After(place_among(known, self.position).unwrap_or_else(|at| at))
     }
 
     fn value_of<'f>(&self, name: &str, place: &[Pass], fact: &'f Fact) -> Option<Cow<'f, Value>> {
         let tried = self.trial.and_then(|trial| {
-            fact.series.iter().for_each(|_| trial.meet_cycles());
-            let ordinal = self.facts.from(place).ordinal(name);
-            trial.value(name, ordinal, &fact.lineage, fact.value.as_ref()?)
+            let turn = self.facts.from(place).turn(name);
+            trial.value(name, turn, &fact.lineage, fact.value.as_ref()?)
         });
         tried
             .map(Cow::Owned)
@@ -185,7 +187,7 @@ impl<'a> Scope<'a> {
                     .is_none_or(|pass| pass.index <= self.position[depth].index)
             })
         };
-        let mut summary = earlier.copied().unwrap_or_default();
+        let mut summary = earlier.map_or_else(Summary::default, |it| it.under(self.trial));
         let (facts, column) = (
             wider.visible(name).filter(|(_, place, _)| is_so_far(place)),
             self.column(name),
@@ -201,10 +203,9 @@ impl<'a> Scope<'a> {
                     .ok_or_else(|| format!("{{{name}}} is not a list of numbers"))?;
                 summary = summary.then(Summary::of(number));
             }
-            summary = fact
-                .series
-                .iter()
-                .fold(summary, |all, series| all.then(series.summary));
+            summary = fact.series.iter().fold(summary, |all, series| {
+                all.then(series.followed.tally.under(self.trial))
+            });
         }
         match summary.count {
             0 if !is_sole_argument => Err(format!("{{{name}}} has no value")),
@@ -248,7 +249,7 @@ impl<'a> Scope<'a> {
             gathered.extend(
                 fact.series
                     .iter()
-                    .flat_map(|series| series.given())
+                    .flat_map(|series| series.given(self.trial))
                     .map(Value::Number),
             );
         }

@@ -8,19 +8,19 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::errors::{Basis, CYCLES, Cause, Error, Errors};
+use super::errors::{Basis, Cause, Error, Errors};
 use crate::solver::{Trace, Value};
 
 /// Indexes from here on get random signs, so the variance is right only on average.
 const MOST_TRIALS: usize = 128;
 /// Every sample of a trace gets a random error.
-const TRIALS_OF_NOISE: usize = 8;
+pub const TRIALS_OF_NOISE: usize = 8;
 
 /// What a worked-out number was in each trial of one cause. NaN where it had no value.
 #[derive(Debug, Clone)]
-pub struct Tried {
+pub struct Tried<T = f64> {
     pub cause: Arc<Cause>,
-    pub values: Vec<f64>,
+    pub values: Vec<T>,
     pub is_sampled: bool,
 }
 
@@ -33,6 +33,25 @@ pub enum Lineage {
     /// The step at this offset.
     Read(usize),
     WorkedOut(Arc<[Tried]>),
+}
+
+impl Lineage {
+    /// Empty for a value that was not worked out.
+    pub fn tried(&self) -> &[Tried] {
+        match self {
+            Self::WorkedOut(all) => all,
+            Self::Given | Self::Read(_) => &[],
+        }
+    }
+}
+
+/// Which of the values of its name a value is.
+#[derive(Debug, Clone, Copy)]
+pub enum Turn<'a> {
+    /// So many came before it.
+    After(usize),
+    /// That of the cycle with this path.
+    OfCycle(&'a str),
 }
 
 /// A cause that a step has met, with the number of trials that it needs.
@@ -74,6 +93,30 @@ fn sign(index: usize, trial: usize) -> f64 {
     })
 }
 
+/// How many trials all the cycles need together, for a cause that has so many in one cycle.
+pub fn trials_over_cycles(own_trials: usize) -> usize {
+    match own_trials {
+        0 | 1 => own_trials,
+        _ => MOST_TRIALS,
+    }
+}
+
+/// Which of a cycle's own trials it takes in a trial of all the cycles, and how much of it.
+/// Each bit of that number is a sign, and gets an index that no other cycle has.
+pub fn own_trial(own_trials: usize, cycle: usize, trial: usize) -> (usize, f64) {
+    let bits = own_trials.checked_ilog2().unwrap_or(0) as usize;
+    let bit = |at: usize| usize::from(sign(cycle * bits + at + 1, trial) < 0.0) << at;
+    match bits {
+        0 => (0, nudge(cycle + 1)),
+        _ => ((0..bits).map(bit).sum(), 1.0),
+    }
+}
+
+/// The weight of an unstated error. It is unlike for each reading, so that nothing cancels.
+fn nudge(index: usize) -> f64 {
+    (index as f64).sqrt().recip()
+}
+
 /// Nearly normal, as the noise that makes a peak is, and the same on every machine: the sum of four uniform numbers.
 fn noise_of(bits: u64) -> f64 {
     let uniform = |shift: u32| (f64::from((bits >> shift) as u16) + 0.5) / 65536.0 - 0.5;
@@ -92,6 +135,23 @@ impl<'a> Trial<'a> {
 
     pub fn met(self) -> impl Iterator<Item = Met> {
         self.met.into_inner().into_values()
+    }
+
+    /// What a number is in every trial of each cause that `read` meets.
+    pub fn all_of(errors: &Errors, read: impl Fn(&Trial) -> Option<f64>) -> Vec<Tried> {
+        let survey = Trial::new(errors, None);
+        read(&survey);
+        let tried = |met: Met| {
+            let value = |number| read(&Trial::new(errors, Some((&met.cause.id, number))));
+            Tried {
+                values: (0..met.trials)
+                    .map(|it| value(it).unwrap_or(f64::NAN))
+                    .collect(),
+                cause: met.cause,
+                is_sampled: met.is_sampled,
+            }
+        };
+        survey.met().map(tried).collect()
     }
 
     /// The trial's number, if it is one of this cause.
@@ -117,75 +177,81 @@ impl<'a> Trial<'a> {
         None
     }
 
-    pub fn meet_cycles(&self) {
-        self.meet(&Cause::unstated(CYCLES), 0, false);
+    /// Which of these is this trial's cause, and which of its values is this trial's.
+    pub fn among<T>(&self, all: &[Tried<T>]) -> Option<(usize, usize)> {
+        all.iter().enumerate().find_map(|(at, tried)| {
+            let trial = self.meet(&tried.cause, tried.values.len(), tried.is_sampled)?;
+            Some((at, trial.checked_rem(tried.values.len())?))
+        })
     }
 
     /// The sign of the error with this index, counted from 1. It is 0 in another cause's trial.
-    pub fn sign(&self, cause: &Arc<Cause>, index: usize) -> f64 {
+    fn sign(&self, cause: &Arc<Cause>, index: usize) -> f64 {
         let trials = (index + 1).next_power_of_two().min(MOST_TRIALS);
         self.meet(cause, trials, false)
             .map_or(0.0, |trial| match cause.basis {
-                // Unlike for each reading, so that nothing cancels.
-                Basis::Unstated => (index as f64).sqrt().recip(),
+                Basis::Unstated => nudge(index),
                 Basis::Declared | Basis::Scatter => sign(index, trial),
             })
     }
 
-    /// How far a value is off. `ordinal` counts the values of its name before it.
-    pub fn shift(&self, error: &Error, value: f64, ordinal: usize) -> f64 {
-        let index = if error.is_each { ordinal + 1 } else { 1 };
+    /// The sign of one of the `count` errors that each value has of its own, counted from 0.
+    pub fn own_sign(&self, cause: &Arc<Cause>, turn: Turn, which: usize, count: usize) -> f64 {
+        match turn {
+            Turn::After(earlier) => self.sign(cause, earlier * count + which + 1),
+            Turn::OfCycle(_) => self.sign(&cause.in_one_cycle(), which + 1),
+        }
+    }
+
+    /// How far a value is off.
+    pub fn shift(&self, error: &Error, value: f64, turn: Turn) -> f64 {
+        let sign = match error.is_each {
+            true => self.own_sign(&error.cause, turn, 0, 1),
+            false => self.sign(&error.cause, 1),
+        };
         let other = match error.other_amount {
             0.0 => 0.0,
             amount => amount * self.sign(&error.cause, 2),
         };
-        error.size_at(value) * self.sign(&error.cause, index) + other
+        error.size_at(value) * sign + other
     }
 
     /// `None` where this trial leaves the value as it is.
-    pub fn value(
-        &self,
-        name: &str,
-        ordinal: usize,
-        lineage: &Lineage,
-        value: &Value,
-    ) -> Option<Value> {
+    pub fn value(&self, name: &str, turn: Turn, lineage: &Lineage, value: &Value) -> Option<Value> {
         match (value, lineage) {
-            (_, Lineage::WorkedOut(all)) => all.iter().find_map(|tried| {
-                let trial = self.meet(&tried.cause, tried.values.len(), tried.is_sampled)?;
-                Some(tried.values[trial.checked_rem(tried.values.len())?].into())
-            }),
-            (Value::Trace(trace), _) => self.trace(name, ordinal, trace).map(Value::from),
+            (_, Lineage::WorkedOut(all)) => {
+                let (at, trial) = self.among(all)?;
+                Some(all[at].values[trial].into())
+            }
+            (Value::Trace(trace), _) => self.trace(name, turn, trace).map(Value::from),
             (Value::Number(number), Lineage::Read(step)) => {
-                self.reading(name, ordinal, *step, *number).map(Value::from)
+                self.reading(name, turn, *step, *number).map(Value::from)
             }
             (Value::Number(number), Lineage::Given) => {
                 let errors = self.errors.of_name(name).iter();
-                Some(
-                    (number
-                        + errors
-                            .map(|it| self.shift(it, *number, ordinal))
-                            .sum::<f64>())
-                    .into(),
-                )
+                Some((number + errors.map(|it| self.shift(it, *number, turn)).sum::<f64>()).into())
             }
             _ => None,
         }
     }
 
-    fn reading(&self, name: &str, ordinal: usize, step: usize, number: f64) -> Option<f64> {
+    fn reading(&self, name: &str, turn: Turn, step: usize, number: f64) -> Option<f64> {
         let (channel, errors) = self.errors.of_step(step)?;
         let raw_of = channel.filter(|_| name.ends_with(".raw"));
         let value = raw_of.map_or(number, |channel| channel.value(number, 0.0));
         let shifts = errors.into_iter().map(|error| match error.is_each {
-            true => self.shift(&error.apart_for(step), value, ordinal),
-            false => self.shift(error, value, ordinal),
+            true => self.shift(&error.apart_for(step), value, turn),
+            false => self.shift(error, value, turn),
         });
         Some(number + shifts.sum::<f64>() / raw_of.map_or(1.0, |channel| channel.scale()))
     }
 
-    fn trace(&self, name: &str, ordinal: usize, trace: &Trace) -> Option<Trace> {
+    fn trace(&self, name: &str, turn: Turn, trace: &Trace) -> Option<Trace> {
         self.has_met_trace.set(true);
+        let (earlier, cycle) = match turn {
+            Turn::After(earlier) => (earlier, ""),
+            Turn::OfCycle(path) => (0, path),
+        };
         let mut shifted: Option<Trace> = None;
         for (at, column) in trace.columns.iter().enumerate() {
             for error in self.errors.of_channel(&column.name) {
@@ -194,14 +260,18 @@ impl<'a> Trial<'a> {
                     .then(|| self.meet(&error.cause, TRIALS_OF_NOISE, true));
                 // A common error is a straight line of the value, so two points of it give all.
                 let [at_zero, at_one] = [0.0, 1.0].map(|value| match noise {
-                    None => self.shift(error, value, 0),
+                    None => self.shift(error, value, turn),
                     Some(trial) => trial.map_or(0.0, |_| error.size_at(value)),
                 });
                 if at_zero == 0.0 && at_one == 0.0 {
                     continue;
                 }
-                let parts = [ordinal, at, noise.flatten().unwrap_or(0)].map(|part| part as u64);
-                let parts = name.bytes().map(u64::from).chain(parts);
+                let parts = [earlier, at, noise.flatten().unwrap_or(0)].map(|part| part as u64);
+                let parts = name
+                    .bytes()
+                    .chain(cycle.bytes())
+                    .map(u64::from)
+                    .chain(parts);
                 let seed = parts.fold(1, |seed, part| scrambled(seed ^ part));
                 let values = &mut shifted.get_or_insert_with(|| trace.clone()).columns[at].values;
                 for (value, row) in values.iter_mut().zip(0..) {

@@ -80,6 +80,10 @@ impl Replay {
         if row[0] != due as f64 {
             return Err("does not follow the cycle before it");
         }
+        let cycles = self.progress.cycles_of(block);
+        if cycles.is_some_and(|it| it.count > 0 && it.row().len() != row.len()) {
+            return Err("has other columns than the cycle before it");
+        }
         loop {
             let task = self.progress.tasks().get(self.progress.next()).cloned();
             let task = task.filter(|task| {
@@ -115,7 +119,7 @@ impl Replay {
             .iter()
             .zip(row)
             .map(|(series, stored)| (series.at(row[0] as usize), *stored));
-        match figures.len() == row.len()
+        match figures.len() <= row.len()
             && pairs.all(|(value, stored)| value.is_some_and(|value| is_same(value, stored)))
         {
             true => Ok(()),

@@ -12,7 +12,7 @@ const RIG: &str = r#"name = "cycling"
 title = "Cycling"
 values = { cycles = 300, least = 0, end = 0 }
 device = [{ name = "board", wire = "lines" }]
-channel = [{ name = "force", device = "board", unit = "N" }]
+channel = [{ name = "force", device = "board", unit = "N", accuracy_percent = 1, resolution = 0.1 }]
 output = [{ name = "ram", device = "board", safe = "off", states = { off = "OFF", on = "ON" }, max_on_s = 20 }]
 limit = [{ channel = "force", min = -5000, max = 5000, text = "Overload" }]
 simulation = { model = "formula", with = { force = "1000 - {wear}" } }

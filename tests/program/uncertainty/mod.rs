@@ -1,6 +1,7 @@
 //! Uncertainty: a user's own model, the budgets of runs, and whether their intervals cover the truth.
 
 mod coverage;
+mod cycles;
 mod references;
 mod runs;
 

@@ -6,9 +6,9 @@ use super::{assert_near, stored};
 use crate::support::runs::{edit, has_ssh_keygen};
 use crate::support::{Finished, Lab};
 
-const ROOT_3: f64 = 1.732_050_807_568_877;
+pub const ROOT_3: f64 = 1.732_050_807_568_877;
 
-fn run(lab: &Lab, tables: &str, options: &[&str]) -> (Finished, PathBuf) {
+pub fn run(lab: &Lab, tables: &str, options: &[&str]) -> (Finished, PathBuf) {
     lab.write(
         "rig.toml",
         format!("name = 'budget'\ntitle = 'Budget'\n{tables}"),
@@ -50,11 +50,11 @@ fn readings(keys: &str, steps: &str) -> String {
     )
 }
 
-fn judging(name: &str, value: &str) -> String {
+pub fn judging(name: &str, value: &str) -> String {
     format!("[[step]]\ndo = 'judge'\nname = '{name}'\nvalue = '{value}'\nmax = 1e6\n")
 }
 
-fn standard(run: &std::path::Path, name: &str) -> f64 {
+pub fn standard(run: &std::path::Path, name: &str) -> f64 {
     stored(run, name, &format!("uncertainty.{name}.standard"))
 }
 
@@ -112,6 +112,41 @@ fn the_scale_joins_the_scatter_of_a_clutch_series() {
         place("5.31 ± 0.14 N·m") < place("  Scale ")
             && place("  Scale ") < place("  Scatter of the trips")
     );
+}
+
+#[test]
+fn of_the_scatter_and_the_errors_that_it_holds_the_larger_counts() {
+    // The three readings have a variance of 163.
+    let scatter = (163.0_f64 / 3.0).sqrt();
+    let stats = |of: &str| {
+        format!(
+            "[[step]]\ndo = 'solve'\nname = 'all'\nmethod = 'stats'\nwith.readings = '{{{of}}}'\n"
+        ) + &judging("mean", "{all.mean}")
+    };
+    for (keys, expected, factor) in [
+        ("repeatability = 10", scatter, Some(4.303)),
+        ("repeatability = 20", 20.0 / ROOT_3, Some(1.960)),
+        ("resolution = 60", 10.0, Some(1.960)),
+        (
+            "repeatability = 10, accuracy = 3",
+            scatter.hypot(ROOT_3),
+            None,
+        ),
+    ] {
+        let lab = Lab::new();
+        let (_, folder) = run(&lab, &readings(keys, &stats("x")), &[]);
+        assert_near(standard(&folder, "mean"), expected, 1e-9);
+        let found = stored(&folder, "mean", "uncertainty.mean.coverage_factor");
+        factor.inspect(|factor| assert_near(found, *factor, 1e-3));
+    }
+    // One tare is taken from all three, so its repeatability is not in their scatter.
+    let tared = "[[step]]\ndo = 'ask'\nname = 'tare'\nauto = 5\nrepeatability = 4
+        [[step]]\ndo = 'repeat'\nname = 'gross'\nover = [947, 955, 972]
+        step = [{ do = 'compute', name = 'net', formula = '{gross} - {tare}' }]\n";
+    let lab = Lab::new();
+    let rig = readings("accuracy = 0", &(tared.to_owned() + &stats("net")));
+    let (_, folder) = run(&lab, &rig, &[]);
+    assert_near(standard(&folder, "mean"), scatter.hypot(4.0), 1e-9);
 }
 
 #[test]

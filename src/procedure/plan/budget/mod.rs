@@ -3,15 +3,16 @@
 //! Nothing here knows a method or a formula. The results of each trial stay with the step's facts,
 //! so a later step sees them, and what two results have in common stays common.
 
+mod overlap;
 mod rows;
 
 use std::collections::HashMap;
 use std::f64::consts::SQRT_2;
 
 use super::completed::Completed;
-use super::errors::{Basis, CYCLES, Cause};
+use super::errors::{Basis, Cause};
 use super::facts::solved_mark;
-use super::trial::{Lineage, Met, Trial, Tried};
+use super::trial::{Lineage, Met, Trial, Tried, Turn};
 use super::{Progress, Task};
 use crate::methods::statistics::{mean, standard_error};
 use crate::methods::uncertainty::gum;
@@ -24,6 +25,8 @@ use rows::{rows_of, rows_to_carry};
 
 /// A change below this share of the value is rounding, as when a scale's error cancels in a ratio.
 const ROUNDING: f64 = 1e-10;
+/// Machines differ by so small a share.
+const LAST_DIGITS: f64 = 1e-13;
 const SCALE: &str = "calibration.scale";
 const OFFSET: &str = "calibration.offset";
 
@@ -31,6 +34,8 @@ const OFFSET: &str = "calibration.offset";
 struct Trials {
     met: Met,
     numbers: Vec<HashMap<String, f64>>,
+    /// The variances of the method's own scatter in each trial. Empty unless the cause moves its inputs.
+    scatter: Vec<HashMap<String, f64>>,
 }
 
 impl Trials {
@@ -91,9 +96,12 @@ impl Progress {
         let mut completed = Completed::of_solution(&task.step, solution);
         for (name, fact) in completed.facts.iter_mut().filter(|_| has_errors) {
             let key = name.split_once('.').map_or(&**name, |(_, key)| key);
-            let tried = all
-                .iter()
-                .filter_map(|trials| tried(trials, key, nominal.get(key).copied()));
+            let nominal = nominal.get(key).copied();
+            let tried = all.iter().map(|trials| tried(trials, key, nominal));
+            // In a cycle every cause stays, so that the columns of its file do not hang on rounding.
+            let tried = tried
+                .filter(|tried| task.cycle().is_some() || has_moved(tried, nominal))
+                .map(|tried| self.as_filed(task, name, nominal.unwrap_or(f64::NAN), tried));
             if fact
                 .value
                 .as_ref()
@@ -118,26 +126,13 @@ impl Progress {
         nominal: &HashMap<String, f64>,
         survey: Trial,
     ) -> Vec<Trials> {
-        let ordinal = self.scope(task).ordinal(&solved_mark(&task.step.name));
+        let turn = self.scope(task).turn(&solved_mark(&task.step.name));
         let own_errors = |trial: &Trial, numbers: &mut HashMap<String, f64>| {
-            self.add_own_errors(task, ordinal, scatter, trial, numbers)
+            self.add_own_errors(task, turn, scatter, trial, numbers)
         };
         let is_slow = survey.has_met_trace.get() && matches!(task.step.action, Action::Solve(_));
         let (of_inputs, own) = (Vec::from_iter(survey.met()), Trial::new(&self.errors, None));
         own_errors(&own, &mut nominal.clone());
-        // A cycle that is not kept leaves no errors behind, so none are given where cycles are involved.
-        let cycles = Met {
-            cause: Cause::unstated(CYCLES),
-            trials: 0,
-            is_sampled: false,
-        };
-        let is_cyclic = task.cycle().is_some() || matches!(task.step.action, Action::Cycles);
-        if is_cyclic || of_inputs.iter().any(|met| met.cause.id == cycles.cause.id) {
-            return vec![Trials {
-                met: cycles,
-                numbers: Vec::new(),
-            }];
-        }
         let mut all = Vec::from_iter(of_inputs.into_iter().map(|met| (met, true)));
         for met in own.met() {
             match all
@@ -151,10 +146,15 @@ impl Progress {
         let try_out = |(met, moves_inputs): &(Met, bool)| {
             // Two trials are one error, up and down. A method on a trace is slow, so it is taken to move alike both ways.
             let is_mirrored = is_slow && met.trials == 2;
+            let mut scatter = Vec::new();
             let numbers = (0..met.trials - usize::from(is_mirrored)).map(|number| {
                 let trial = Trial::new(&self.errors, Some((&met.cause.id, number)));
                 let mut numbers = match moves_inputs {
-                    true => numbers_of(&self.derive(task, Some(&trial))),
+                    true => {
+                        let solution = self.derive(task, Some(&trial));
+                        scatter.push(overlap::variances(&solution.scatter));
+                        numbers_of(&solution)
+                    }
                     false => nominal.clone(),
                 };
                 own_errors(&trial, &mut numbers);
@@ -165,24 +165,28 @@ impl Progress {
                 let mirrored =
                     |(key, up): (&String, &f64)| Some((key.clone(), 2.0 * nominal.get(key)? - up));
                 numbers.push(numbers[0].iter().filter_map(mirrored).collect());
+                scatter.iter_mut().for_each(HashMap::clear);
             }
             Trials {
                 numbers,
+                scatter,
                 met: met.clone(),
             }
         };
         // Only a method takes long enough to be worth a thread.
-        match task.step.action {
+        let mut all = match task.step.action {
             Action::Solve(_) => in_parallel(&all, try_out),
             _ => all.iter().map(try_out).collect(),
-        }
+        };
+        overlap::count_once(&mut all, scatter, nominal);
+        all
     }
 
     /// Those that are declared for the step's own results, and the method's scatter.
     fn add_own_errors(
         &self,
         task: &Task,
-        ordinal: usize,
+        turn: Turn,
         scatter: &[Scatter],
         trial: &Trial,
         numbers: &mut HashMap<String, f64>,
@@ -196,7 +200,7 @@ impl Progress {
             };
             let errors = self.errors.of_name(&name).iter();
             *number += errors
-                .map(|error| trial.shift(error, *number, ordinal))
+                .map(|error| trial.shift(error, *number, turn))
                 .sum::<f64>();
         }
         for (at, scatter) in scatter.iter().enumerate() {
@@ -206,8 +210,8 @@ impl Progress {
                 scatter.dof,
                 Basis::Scatter,
             );
-            for (axis, index) in scatter.axes.iter().zip(1 + ordinal * scatter.axes.len()..) {
-                let sign = trial.sign(&cause, index);
+            for (which, axis) in scatter.axes.iter().enumerate() {
+                let sign = trial.own_sign(&cause, turn, which, scatter.axes.len());
                 for (key, by) in axis {
                     numbers
                         .entry(key.clone())
@@ -226,7 +230,10 @@ impl Progress {
         let budget_of = |key: &str| budget(all, key, *nominal.get(key)?);
         let (rule, mut rows, mut warnings) = (self.rig.decision, Vec::new(), Vec::new());
         for check in &mut solution.checks {
-            check.quantity.uncertainty = Uncertainty::NotStated;
+            // The summary of cycles repeats a check as its cycle decided it.
+            if check.quantity.uncertainty == Uncertainty::NotSought {
+                check.quantity.uncertainty = Uncertainty::NotStated;
+            }
             if let Some(budget) = budget_of(&check.result_key) {
                 gum::decide(check, budget, rule.guard_factor());
             }
@@ -250,7 +257,7 @@ impl Progress {
 }
 
 /// What a later step needs to know of one result under one cause. A curve has no nominal value, and is not followed.
-fn tried(trials: &Trials, key: &str, nominal: Option<f64>) -> Option<Tried> {
+fn tried(trials: &Trials, key: &str, nominal: Option<f64>) -> Tried {
     let Met {
         cause, is_sampled, ..
     } = trials.met.clone();
@@ -262,12 +269,17 @@ fn tried(trials: &Trials, key: &str, nominal: Option<f64>) -> Option<Tried> {
         Some(_) => (Vec::from_iter(values), cause),
         None => (Vec::new(), Cause::unstated(&cause.label)),
     };
-    let is_unmoved = !values.is_empty() && values.iter().all(|value| Some(*value) == nominal);
-    (!is_unmoved).then_some(Tried {
+    Tried {
         cause,
         values,
         is_sampled,
-    })
+    }
+}
+
+fn has_moved(tried: &Tried, nominal: Option<f64>) -> bool {
+    let is_same =
+        |value: &f64| nominal.is_some_and(|it| (value - it).abs() <= LAST_DIGITS * it.abs());
+    tried.values.is_empty() || !tried.values.iter().all(is_same)
 }
 
 /// `None` unless something that was declared bears on the result.

@@ -217,7 +217,7 @@ impl<'a> Planner<'a> {
             let earlier = cycles
                 .figures
                 .iter()
-                .map(|series| (series.name.clone(), series.summary));
+                .map(|series| (series.name.clone(), series.followed.tally.clone()));
             self.facts.earlier_cycles.extend(earlier);
             let position = self.enter(step, pass, &counted(index + 1), &task);
             self.add(Task {

@@ -1,7 +1,14 @@
 //! One figure through all the cycles of an unattended repeat.
 
+mod filed;
+mod followed;
+
+use super::trial::{Trial, Tried};
 use crate::numeric::Summary;
 use crate::solver::{Axis, Plot, Stroke};
+pub use filed::Filed;
+use followed::Followed;
+pub use followed::Tally;
 
 /// A plot has the least and the most of so many stretches at most, however many cycles there are.
 const MOST_STRETCHES: usize = 256;
@@ -15,7 +22,9 @@ pub struct Series {
     pub label: String,
     pub unit: String,
     pub decimals: Option<usize>,
-    pub summary: Summary,
+    pub followed: Followed,
+    /// Only for a figure that a replay must take from the file.
+    pub filed: Option<Filed>,
     /// By cycle. NaN where its step was skipped or gave nothing.
     values: Vec<f64>,
     stretches: Vec<[Point; 2]>,
@@ -38,13 +47,20 @@ impl Series {
         }
     }
 
-    pub fn push(&mut self, value: f64) {
+    pub fn summary(&self) -> Summary {
+        self.followed.tally.summary
+    }
+
+    /// Adds a cycle of the repeat at `block`, with what its value was in each trial.
+    pub fn push(&mut self, block: &str, value: f64, tried: &[Tried]) {
+        let given = self.summary().count;
+        self.followed.push(block, self.values.len(), value, tried);
         self.values.push(value);
         if value.is_nan() {
             return;
         }
         let point = [(self.values.len() as f64, value); 2];
-        if self.summary.count >> self.halvings == MOST_STRETCHES {
+        if given >> self.halvings == MOST_STRETCHES {
             self.stretches = self
                 .stretches
                 .chunks_exact(2)
@@ -52,11 +68,10 @@ impl Series {
                 .collect();
             self.halvings += 1;
         }
-        match self.stretches.get_mut(self.summary.count >> self.halvings) {
+        match self.stretches.get_mut(given >> self.halvings) {
             Some(stretch) => *stretch = extremes(*stretch, point),
             None => self.stretches.push(point),
         }
-        self.summary = self.summary.then(Summary::of(value));
     }
 
     /// Counted from 1.
@@ -64,8 +79,12 @@ impl Series {
         self.values.get(cycle.checked_sub(1)?).copied()
     }
 
-    pub fn given(&self) -> impl Iterator<Item = f64> {
-        self.values.iter().copied().filter(|value| !value.is_nan())
+    pub fn given(&self, trial: Option<&Trial>) -> impl Iterator<Item = f64> {
+        let changes = trial.and_then(|trial| self.followed.changes_under(trial));
+        let given = self.values.iter().enumerate();
+        given
+            .filter(|(_, value)| !value.is_nan())
+            .map(move |(cycle, value)| changes.as_ref().map_or(*value, |of| value + of(cycle)))
     }
 
     /// Whether the two have their values from the same cycles.
@@ -107,7 +126,8 @@ mod tests {
     #[test]
     fn the_plot_of_a_long_series_stays_small_and_keeps_a_lone_spike() {
         let mut series = Series::named("load");
-        (1..=100_000).for_each(|cycle| series.push(if cycle == 77_777 { 9.0 } else { 1.0 }));
+        (1..=100_000)
+            .for_each(|cycle| series.push("", if cycle == 77_777 { 9.0 } else { 1.0 }, &[]));
         assert!(series.stretches.len() <= MOST_STRETCHES);
         assert!(
             series
