@@ -2,7 +2,7 @@
 
 mod figures;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::contradictions::{self, Wired};
@@ -180,6 +180,8 @@ impl Replay {
             self.differs(path, "has no results, though its readings give some");
         }
         let mut unmatched: Vec<&Entry> = computed.iter().rev().collect();
+        let results = solution.results.iter().rev();
+        let by_key: HashMap<&str, _> = results.map(|it| (it.key.as_str(), it)).collect();
         for row in rows {
             match unmatched
                 .iter()
@@ -187,8 +189,8 @@ impl Replay {
             {
                 Some(index) => {
                     let entry = unmatched.remove(index);
-                    let result = solution
-                        .result(&row.name)
+                    let result = by_key
+                        .get(row.name.as_str())
                         .filter(|_| row.kind == EntryKind::Result);
                     if !result.is_some_and(|result| result.figure.is_stored_as(&row.value)) {
                         self.compare(row, &entry.value);

@@ -174,3 +174,25 @@ fn a_channel_with_nothing_declared_is_named_after_the_cycles_too() {
         assert!(lines.any(|line| line.contains("Force") && line.contains("not stated")));
     }
 }
+
+#[test]
+fn a_long_list_is_decided_by_the_budgets_of_its_two_ends() {
+    // The loads fall from 999 to 700, and U is 1.96 % / √3 of each: 11.3 and 7.9 at the ends.
+    let rig = cycling("accuracy_percent = 1", 300, READ)
+        + "[[step]]\ndo = 'judge'\nname = 'all'\nvalue = '{load}'\nLIMITS\n[decision]\nrule = 'guard-band'";
+    for (limits, status) in [
+        ("min = 692\nmax = 1011", 0),
+        ("min = 693\nmax = 1011", 3),
+        ("min = 692\nmax = 1010", 3),
+    ] {
+        let lab = Lab::new();
+        let (finished, folder) = run(&lab, &rig.replace("LIMITS", limits), &[]);
+        assert_eq!(finished.status, status, "{limits}");
+        assert!(!finished.out.contains("without a guard band"));
+        let found = stored(&folder, "all", "uncertainty.all.299.standard");
+        assert_near(found, 7.0 / ROOT_3, 1e-9);
+        let protocol = std::fs::read_to_string(folder.join("protocol.csv")).unwrap();
+        assert_eq!(protocol.matches(", expanded uncertainty").count(), 200);
+        assert!(protocol.contains("Of these 300 values"));
+    }
+}

@@ -3,10 +3,11 @@
 //! Nothing here knows a method or a formula. The results of each trial stay with the step's facts,
 //! so a later step sees them, and what two results have in common stays common.
 
+mod long_lists;
 mod overlap;
 mod rows;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::f64::consts::SQRT_2;
 
 use super::completed::Completed;
@@ -69,13 +70,13 @@ fn bias_variance(changes: &[f64]) -> f64 {
     square.max(0.0) * ((most * most + most + 1.0) / 3.0 - 1.0)
 }
 
-fn numbers_of(solution: &Solution) -> HashMap<String, f64> {
+fn numbers_of(solution: &Solution, is_wanted: impl Fn(&str) -> bool) -> HashMap<String, f64> {
     let checked = solution
         .checks
         .iter()
         .map(|check| (&check.result_key, &check.quantity));
     let results = solution.results.iter().map(|result| (&result.key, result));
-    let all = checked.chain(results);
+    let all = checked.chain(results).filter(|(key, _)| is_wanted(key));
     all.filter_map(|(key, quantity)| Some((key.clone(), quantity.number()?)))
         .collect()
 }
@@ -86,13 +87,17 @@ impl Progress {
         let survey = Trial::new(&self.errors, None);
         let has_errors = self.errors.are_declared;
         let mut solution = self.derive(task, has_errors.then_some(&survey));
-        let nominal = numbers_of(&solution);
+        let passed_over = match has_errors {
+            true => long_lists::pass_over_middle(&task.step, &mut solution),
+            false => HashSet::new(),
+        };
+        let nominal = numbers_of(&solution, |key| !passed_over.contains(key));
         let is_wanted = has_errors && solution.invalid.is_none() && self.is_of_use(task, &solution);
         let all = match is_wanted {
             true => self.trials(task, &solution.scatter, &nominal, survey),
             false => Vec::new(),
         };
-        self.state_uncertainties(&mut solution, &nominal, &all);
+        self.state_uncertainties(&mut solution, &nominal, &all, &passed_over);
         let mut completed = Completed::of_solution(&task.step, solution);
         for (name, fact) in completed.facts.iter_mut().filter(|_| has_errors) {
             let key = name.split_once('.').map_or(&**name, |(_, key)| key);
@@ -153,7 +158,7 @@ impl Progress {
                     true => {
                         let solution = self.derive(task, Some(&trial));
                         scatter.push(overlap::variances(&solution.scatter));
-                        numbers_of(&solution)
+                        numbers_of(&solution, |key| nominal.contains_key(key))
                     }
                     false => nominal.clone(),
                 };
@@ -226,10 +231,12 @@ impl Progress {
         solution: &mut Solution,
         nominal: &HashMap<String, f64>,
         all: &[Trials],
+        passed_over: &HashSet<String>,
     ) {
         let budget_of = |key: &str| budget(all, key, *nominal.get(key)?);
         let (rule, mut rows, mut warnings) = (self.rig.decision, Vec::new(), Vec::new());
-        for check in &mut solution.checks {
+        let checks = solution.checks.iter_mut();
+        for check in checks.filter(|check| !passed_over.contains(&check.result_key)) {
             // The summary of cycles repeats a check as its cycle decided it.
             if check.quantity.uncertainty == Uncertainty::NotSought {
                 check.quantity.uncertainty = Uncertainty::NotStated;
