@@ -170,14 +170,19 @@ impl Interrupted {
         let kept: Vec<_> = tasks
             .filter(|task| task.step.action.is_measurement() && progress.is_done(task))
             .collect();
-        let kept = match kept.last() {
-            None => "No reading had been taken.".to_owned(),
-            Some(last) => format!(
+        let readings = kept.last().map(|last| {
+            format!(
                 "Readings kept: {}, up to {} ({}).",
                 kept.len(),
                 last.about(&progress.title(last)),
                 progress.reading_shown(last)
-            ),
+            )
+        });
+        let kept = match (readings, progress.cycles_done()) {
+            (None, 0) => "No reading had been taken.".to_owned(),
+            (Some(readings), 0) => readings,
+            (None, cycles) => format!("Cycles kept: {cycles}."),
+            (Some(readings), cycles) => format!("{readings} Cycles kept: {cycles}."),
         };
         format!(
             "Resumed. It stopped{}: {}. {kept}",

@@ -132,8 +132,13 @@ impl Progress {
         self.cycles.get(block)
     }
 
+    /// Of all unattended repeats together.
+    pub fn cycles_done(&self) -> usize {
+        self.cycles.values().map(|cycles| cycles.count).sum()
+    }
+
     pub(super) fn has_cycled(&self) -> bool {
-        self.cycles.values().any(|cycles| cycles.count > 0)
+        self.cycles_done() > 0
     }
 
     /// Takes effect with the next [`Progress::reopen`].

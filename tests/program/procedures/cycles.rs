@@ -159,6 +159,13 @@ fn after_a_stop_or_a_crash_the_cycles_need_the_key_again_and_none_is_counted_twi
     let run = lab.run_folders().remove(0);
     let mut terminal =
         Terminal::start(lab.command(&[&["resume", run.to_str().unwrap()], &who[..]].concat()));
+    terminal.wait_until("the count of what was kept", |screen| {
+        let words = screen.split_whitespace().collect::<Vec<_>>().join(" ");
+        (20..60).any(|kept| {
+            words.contains(&format!("Cycles kept: {kept}."))
+                && words.contains(&format!("Cycle {} of 60", kept + 1))
+        })
+    });
     terminal.wait_for("Link ok").wait_for("Press g").send("g");
     terminal.wait_for("Verdict: PASS").send("s");
     terminal.wait_until("the signature", |_| run.join("protocol.csv.sig").exists());
