@@ -126,10 +126,12 @@ fn instruments(protocol: &Protocol, rig: Option<&Rig>) -> String {
             .split_once(": ")
             .unwrap_or((&entry.name, &entry.note));
         let port = entry.value.text().map(|port| format!("; port {port}"));
-        table.rows.push(vec![
-            label.to_owned(),
-            settings.to_owned() + &port.unwrap_or_default(),
-        ]);
+        let settings = settings.to_owned() + &port.unwrap_or_default();
+        let row = vec![label.to_owned(), settings];
+        // A resumed run names its instruments again.
+        if !table.rows.contains(&row) {
+            table.rows.push(row);
+        }
     }
     for channel in rig.iter().flat_map(|rig| &rig.hardware.channels) {
         let telling = [("scale", 1.0), ("offset", 0.0)]

@@ -172,4 +172,7 @@ fn after_a_stop_or_a_crash_the_cycles_need_the_key_again_and_none_is_counted_twi
     assert_eq!(numbers(&run, "result", "cycles"), [60.0]);
     assert_near(&numbers(&run, "result", "total"), &[30_000.0], 0.002);
     assert_eq!(lab.verify(&run, &[]).status, 0);
+    lab.run(&["report", run.to_str().unwrap(), "--out", "page.html"]);
+    let page = std::fs::read_to_string(lab.path("page.html")).unwrap();
+    assert_eq!(page.matches("115200 baud").count(), 1);
 }
