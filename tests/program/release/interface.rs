@@ -1,12 +1,12 @@
 //! The released commands, flags, JSON keys, CSV headers and exit statuses are all still there.
-//! The archive's README gives the form of the files.
+//! The README in `tests/released/v1` gives the form of the files.
 
 use std::collections::BTreeSet;
 use std::fs;
 
 use serde_json::Value;
 
-use crate::support::archive::archive;
+use crate::support::archive::{RELEASES, archive};
 use crate::support::{Lab, report_skip};
 
 /// A flag's entry in a help text: the flag as `commands.txt` spells it, and its description.
@@ -39,8 +39,9 @@ fn entry(help: &str, flag: &str) -> Option<(String, String)> {
 fn every_released_command_and_flag_is_still_offered() {
     let lab = Lab::new();
     let (mut help, mut lost) = (String::new(), Vec::new());
-    let released = fs::read_to_string(archive().join("commands.txt")).unwrap();
-    for line in released.lines() {
+    let released =
+        RELEASES.map(|release| fs::read_to_string(archive(release).join("commands.txt")).unwrap());
+    for line in released.iter().flat_map(|commands| commands.lines()) {
         let mut fields = line.split(" | ");
         let command = fields.next().unwrap();
         let Some(usage) = fields.next() else {
@@ -120,8 +121,8 @@ fn keeps_header(released: &str, output: &str) -> bool {
 
 /// Gives the commands of an answers file again, in order and in one lab.
 #[track_caller]
-fn assert_answers_hold(name: &str) {
-    let lab = Lab::with_archive();
+fn assert_answers_hold(release: &str, name: &str) {
+    let lab = Lab::with_archive(release);
     let released = fs::read_to_string(lab.path("answers").join(name)).unwrap();
     let mut lost = Vec::new();
     for case in released.split("\n\n") {
@@ -149,17 +150,23 @@ fn assert_answers_hold(name: &str) {
 
 #[test]
 fn every_solver_keeps_its_json_keys_and_words() {
-    assert_answers_hold("solve.txt");
+    for release in RELEASES {
+        assert_answers_hold(release, "solve.txt");
+    }
 }
 
 #[test]
 fn verify_list_export_and_trend_keep_their_keys_and_headers() {
-    assert_answers_hold("records.txt");
+    for release in RELEASES {
+        assert_answers_hold(release, "records.txt");
+    }
 }
 
 #[test]
 fn exit_statuses_keep_their_meaning() {
-    assert_answers_hold("statuses.txt");
+    for release in RELEASES {
+        assert_answers_hold(release, "statuses.txt");
+    }
 }
 
 #[test]
@@ -168,5 +175,5 @@ fn ports_keeps_its_json_keys() {
     if ports.as_array().unwrap().is_empty() {
         return report_skip("there is no serial port, so the keys of one are not checked");
     }
-    assert_answers_hold("ports.txt");
+    assert_answers_hold("v1", "ports.txt");
 }

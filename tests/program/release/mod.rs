@@ -1,4 +1,4 @@
-//! Holds this version to what the first release wrote and offered.
+//! Holds this version to what every release wrote and offered.
 //! Never remake a file in `tests/released` to get one of these tests to pass.
 
 mod corrections;

@@ -1,17 +1,21 @@
-//! What the first release wrote, kept in `tests/released/v1`. Tests work on copies.
+//! What each release wrote, kept in `tests/released`. Tests work on copies.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Lab;
 
-pub fn archive() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released/v1")
+pub const RELEASES: [&str; 2] = ["v1", "v2"];
+
+pub fn archive(release: &str) -> PathBuf {
+    let released = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
+    released.join(release)
 }
 
 /// An archived run is known by its part, which says what it is there for.
 pub fn archived_run(part: &str) -> PathBuf {
-    let runs = fs::read_dir(archive().join("runs")).unwrap();
+    let runs =
+        (RELEASES.iter()).flat_map(|release| fs::read_dir(archive(release).join("runs")).unwrap());
     let fact = format!(",run,,part,,{part},");
     runs.map(|run| run.unwrap().path())
         .find(|run| {
@@ -22,18 +26,19 @@ pub fn archived_run(part: &str) -> PathBuf {
 }
 
 impl Lab {
-    /// A lab that holds the whole archive, and trusts nobody yet.
-    pub fn with_archive() -> Self {
+    /// A lab that holds the whole archive of a release, and trusts nobody yet.
+    pub fn with_archive(release: &str) -> Self {
         let lab = Self::new();
-        copy_folder(&archive(), &lab.path(""));
+        copy_folder(&archive(release), &lab.path(""));
         lab
     }
 
     /// A lab with these archived runs in its logs, which trusts their signers.
     pub fn with_archived_runs(parts: &[&str]) -> Self {
         let lab = Self::new();
-        let signers = fs::read(archive().join("allowed_signers")).unwrap();
-        lab.write("config/allowed_signers", signers);
+        let signers =
+            RELEASES.map(|release| fs::read(archive(release).join("allowed_signers")).unwrap());
+        lab.write("config/allowed_signers", signers.concat());
         for run in parts.iter().map(|part| archived_run(part)) {
             copy_folder(&run, &lab.path("logs").join(run.file_name().unwrap()));
         }
