@@ -109,9 +109,15 @@ impl Model for Formulas {
     }
 
     fn act(&mut self, action: &Inputs) {
-        let numbers = action
-            .names()
-            .filter_map(|name| Some((name.to_owned(), action.optional_number(name)?)));
+        // A formula without names, such as "2 * 50", arrives as text.
+        let constant = |text: &str| {
+            let formula = Formula::parse(text).ok()?;
+            formula.evaluate(|name| Err(name.to_owned())).ok()
+        };
+        let number = |name: &str| {
+            (action.optional_number(name)).or_else(|| constant(action.optional_text(name)?))
+        };
+        let numbers = (action.names()).filter_map(|name| Some((name.to_owned(), number(name)?)));
         self.values.extend(numbers);
     }
 

@@ -185,3 +185,14 @@ fn each_press_of_a_gauges_button_goes_to_its_own_dimension() {
         );
     }
 }
+
+#[test]
+fn a_simulation_takes_a_formula_that_has_no_names() {
+    let pushed = steps(
+        "do = 'wait'; seconds = 0.2; simulate = { push = '2 * 50' }\ndo = 'value'; name = 'seen'; channel = 'speed'",
+    );
+    let rig = FRAME.replace("{head}", "{push}") + &pushed;
+    let lab = Lab::new();
+    let run = lab.assert_text_ends(&rig, &[], 0, "");
+    assert_eq!(numbers(&run, "reading", "seen"), [100.0]);
+}
