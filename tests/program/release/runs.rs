@@ -230,6 +230,17 @@ fn each_run_has_a_report() {
 }
 
 #[test]
+fn the_stored_laboratory_heads_a_new_runs_report() {
+    let lab = Lab::with_archive("v2");
+    fs::create_dir_all(lab.path("config")).unwrap();
+    fs::rename(lab.path("laboratory"), lab.path("config/laboratory")).unwrap();
+    let run = lab.simulated_run("spring", &[]);
+    lab.run(&["report", run.to_str().unwrap(), "--out", "page.html"]);
+    let page = fs::read_to_string(lab.path("page.html")).unwrap();
+    assert!(page.contains("Example Laboratory") && page.contains("1 Example Street"));
+}
+
+#[test]
 fn the_unfinished_run_can_be_resumed_or_closed() {
     let archived = archived_run("unfinished");
     let before = fs::read_to_string(archived.join("protocol.csv")).unwrap();
