@@ -39,7 +39,7 @@ impl Scope<'_> {
             return Ok(value.map(|value| !matches!(shown(&value, None).as_str(), "no" | "false")));
         };
         for name in condition.sides().flat_map(Given::references) {
-            if self.named(name)?.is_none() {
+            if !self.is_list_of_cycles(name) && self.named(name)?.is_none() {
                 return Ok(None);
             }
         }

@@ -261,6 +261,13 @@ impl<'a> Scope<'a> {
         })
     }
 
+    /// Whether [`Self::find`] would give the values of unattended cycles, which can be a million to gather.
+    pub(super) fn is_list_of_cycles(&self, name: &str) -> bool {
+        let mut series = self.visible(name).flat_map(|(.., fact)| &fact.series);
+        series.any(|series| series.summary().count > 0)
+            && self.visible(name).all(|(depth, ..)| depth.is_none())
+    }
+
     /// `{pull.force}` is that channel's samples in the trace `pull`.
     fn column(&self, name: &str) -> Option<Fact> {
         let (head, channel) = name.rsplit_once('.')?;
